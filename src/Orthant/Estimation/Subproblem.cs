@@ -7,6 +7,9 @@ internal abstract class Subproblem(Goal goal, ulong key)
 {
     public Goal Goal => goal;
 
+    /// <summary>Whether some method's weights have degenerated on it.</summary>
+    public bool IsHard { get; set; }
+
     /// <summary>Names the block's random streams.</summary>
     public ulong Key => key;
 

@@ -223,6 +223,7 @@ internal sealed class Contest
 
     private void Try(Candidate candidate, double logTarget, double workLeft)
     {
+        block.IsHard |= Leader.IsDegenerate;
         double allowance = RaceRules.LastResortAllowance(StateOf(logTarget, workLeft), goal.Options.DefaultWork);
         if (Start(candidate, allowance, mayFail: true) is not { } rival)
             return;

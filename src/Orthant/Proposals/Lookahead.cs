@@ -70,15 +70,16 @@ internal sealed class Lookahead
 
     /// <summary>
     /// A proposal for each of some tilts of the same rows, all with the first one's precisions; null where rounding breaks the
-    /// fit.
+    /// fit. Sites start at the tilt's saddle point, and are propagated where it leaves rows out, or where asked.
     /// </summary>
-    public static Proposal[]? Fit(MinimaxTilt[] tilts, Workers workers)
+    public static Proposal[]? Fit(MinimaxTilt[] tilts, bool propagates, Workers workers)
     {
         Staircase steps = tilts[0].Steps;
         Matrix transposed = steps.ReversedTranspose();
         GaussianSites[] sites = Array.ConvertAll(tilts, tilt => new GaussianSites(tilt, transposed));
-        if (steps.Rows > steps.Rank && !Array.TrueForAll(sites, each => each.Propagate(workers)))
-            return null;
+        bool isTall = steps.Rows > steps.Rank;
+        if ((isTall || propagates) && !Array.TrueForAll(sites, each => each.Propagate(workers)))
+            return isTall ? null : Fit(tilts, propagates: false, workers);
         double[] precisions = Array.ConvertAll(sites[0].Precisions, precision => precision * (1 - Widening));
         if (sites[0].Factorise(precisions, workers) is not { } lower)
             return null;

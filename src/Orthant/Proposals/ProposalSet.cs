@@ -29,6 +29,9 @@ internal sealed class ProposalSet(StandardForm form, bool isSmooth, Workers work
     /// <summary>The step in log s of the central difference that gives the bound's slope.</summary>
     private const double LogStep = 0.05;
 
+    /// <summary>Beyond this rank, a few sweeps of the sites cost more than a usual run.</summary>
+    private const int MostPropagated = 2000;
+
     private ScaledTilts? scaled;
 
     public Staircase Steps
@@ -55,8 +58,12 @@ internal sealed class ProposalSet(StandardForm form, bool isSmooth, Workers work
     public ScaledProposal Tilted() => Joined([.. Tilts().Select(tilt => tilt.ToProposal())]);
 
     /// <summary>The second-order tilt, defended by the first-order one; only that, where rounding breaks the fit.</summary>
-    public ScaledProposal LookingAhead() =>
-        Lookahead.Fit(Tilts(), workers) is { } fitted ? Joined(fitted) with { Defence = Tilted() } : Tilted();
+    /// <param name="isHard">Whether another method's weights have degenerated, so that better sites are worth some sweeps.</param>
+    public ScaledProposal LookingAhead(bool isHard = false)
+    {
+        bool propagates = isHard && Steps.Rank <= MostPropagated;
+        return Lookahead.Fit(Tilts(), propagates, workers) is { } fitted ? Joined(fitted) with { Defence = Tilted() } : Tilted();
+    }
 
     /// <summary>
     /// A tilted proposal with a proven bound on the log of its weights. For a t law the tilt is the same at every s, and

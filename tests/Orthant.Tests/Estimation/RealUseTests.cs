@@ -16,6 +16,14 @@ public class RealUseTests
         Expect.Holds(problem.LogP, problem.Solve(new() { RelativeTolerance = tolerance }), problem.Slack);
     }
 
+    /// <summary>Sites left at the tilt's saddle point need 57,000 points or more.</summary>
+    [Theory, InlineData(0), InlineData(1), InlineData(2)]
+    public void PropagatedSitesServeALongProbitOnWhichTiltingDegenerates(int seed)
+    {
+        var problem = Case.Named("spatial-probit-400");
+        Expect.Holds(problem.LogP, problem.Solve(new() { RelativeTolerance = 1e-2, MaxPoints = 49_152, Seed = seed }), problem.Slack);
+    }
+
     /// <summary>The truth integrates over the least of the chosen, whichever of them that is.</summary>
     [Theory, InlineData(1), InlineData(2), InlineData(3)]
     public void AChosenSubsetOfUnequalScoresBeatsAllTheRest(int seed)

@@ -1,3 +1,4 @@
+using Orthant.Estimation;
 using Orthant.Proposals;
 
 namespace Orthant.Methods;
@@ -12,5 +13,5 @@ internal sealed class LookaheadMethod(Arrangement arrangement = Arrangement.Usua
 
     protected override double SetupCost(int rows, int rank, bool mayAddRows) => Lookahead.Cost(mayAddRows ? 2 * rows : rows, rank);
 
-    protected override ScaledProposal ProposalFrom(ProposalSet proposals) => proposals.LookingAhead();
+    protected override ScaledProposal ProposalFrom(ProposalSet proposals, Subproblem block) => proposals.LookingAhead(block.IsHard);
 }

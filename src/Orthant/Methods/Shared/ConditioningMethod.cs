@@ -38,11 +38,11 @@ internal abstract class ConditioningMethod(Arrangement arrangement) : SampledMet
     /// <summary>Nanoseconds to find the proposal, where noise may add as many rows again.</summary>
     protected abstract double SetupCost(int rows, int rank, bool mayAddRows);
 
-    protected abstract ScaledProposal ProposalFrom(ProposalSet proposals);
+    protected abstract ScaledProposal ProposalFrom(ProposalSet proposals, Subproblem block);
 
     private Estimator Build(RowBlock block, ProposalSet proposals)
     {
-        ScaledProposal proposal = ProposalFrom(proposals);
+        ScaledProposal proposal = ProposalFrom(proposals, block);
         var own = new RoundingBias(proposal.Typical);
         RoundingBias defence = proposal.Defence is null ? default : new(proposal.Defence.Typical);
         double inSingle = Math.Max(own.InSingle, defence.InSingle);

@@ -1,3 +1,4 @@
+using Orthant.Estimation;
 using Orthant.Proposals;
 
 namespace Orthant.Methods;
@@ -12,5 +13,5 @@ internal sealed class SovMethod() : ConditioningMethod(Arrangement.Usual)
 
     protected override double SetupCost(int rows, int rank, bool mayAddRows) => 0;
 
-    protected override ScaledProposal ProposalFrom(ProposalSet proposals) => proposals.Plain();
+    protected override ScaledProposal ProposalFrom(ProposalSet proposals, Subproblem block) => proposals.Plain();
 }

@@ -1,3 +1,4 @@
+using Orthant.Estimation;
 using Orthant.Proposals;
 
 namespace Orthant.Methods;
@@ -14,5 +15,5 @@ internal sealed class TiltingMethod(Arrangement arrangement = Arrangement.Usual)
     protected override double SetupCost(int rows, int rank, bool mayAddRows) =>
         MatrixAlgebra.ProductCost * Math.Pow(rows, 2) * (rank / 6.0 + SolverProducts);
 
-    protected override ScaledProposal ProposalFrom(ProposalSet proposals) => proposals.Tilted();
+    protected override ScaledProposal ProposalFrom(ProposalSet proposals, Subproblem block) => proposals.Tilted();
 }
