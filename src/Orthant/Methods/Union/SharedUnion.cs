@@ -15,7 +15,7 @@ namespace Orthant.Methods;
 internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJob<Estimator>
 {
     /// <summary>Nanoseconds for each row when a side is tried, in single precision, and when a draw is laid out for that.</summary>
-    private const double RowCost = 0.07, LayoutCost = 1;
+    private const double RowCost = 0.11, LayoutCost = 1;
 
     /// <summary>The most sides for one draw. Fewer than the second are not worth the correlation's memory.</summary>
     private const int MostSides = 48, FewestSides = 4;
@@ -30,9 +30,15 @@ internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJ
     public Estimator Run<V, T>() where V : unmanaged, ILanes<V, T> where T : unmanaged, IFloatingPointIeee754<T> =>
         new Kernel<V, T>(Plan, Entries);
 
-    /// <summary>The same in either precision, so that each can be held against the other.</summary>
-    private static int SidesFor(int rows, int rank) =>
-        (int)Math.Min(MostSides, RowEstimator.PassCost(rows, rank, isSingle: true) / (RowCost * rows + Crossings.PickCost));
+    /// <summary>Even, since they are tried in pairs, and the same in either precision, so that each can be held against the other.</summary>
+    private static int SidesFor(int rows, int rank)
+    {
+        double affordable = RowEstimator.PassCost(rows, rank, isSingle: true) / (RowCost * rows + Crossings.PickCost);
+        return (int)Math.Min(MostSides, affordable) / 2 * 2;
+    }
+
+    /// <summary>The row j of a side, and its d - x[j].</summary>
+    private readonly record struct Move(int Row, double Gap);
 
     private sealed unsafe class Kernel<V, T> : RowEstimator<V, T>
         where V : unmanaged, ILanes<V, T> where T : unmanaged, IFloatingPointIeee754<T>
@@ -44,6 +50,9 @@ internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJ
         /// <summary>In the order of the factor's rows.</summary>
         private readonly PanelMatrix<T> correlation;
 
+        /// <summary>Two rows, of lower and of upper limits, whose padding is never crossed.</summary>
+        private readonly PanelMatrix<T> ends;
+
         public Kernel(Union plan, Matrix entries) : base(plan.Form, plan.Factor)
         {
             meanCount = plan.MeanCount;
@@ -51,6 +60,9 @@ internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJ
             sides = SidesFor(rows, Rank);
             crossings = new(plan.Form, Limits, Shifts, plan.LogSumOfRows);
             correlation = Ordered(entries, plan.Factor.Order);
+            ends = new(2, rows);
+            for (int row = 0; row < rows; row++)
+                (ends[0, row], ends[1, row]) = (T.CreateTruncating(Limits[row].Lower), T.CreateTruncating(Limits[row].Upper));
         }
 
         public override bool EstimatesOutside => true;
@@ -62,6 +74,8 @@ internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJ
         /// <summary>The rows of scratch that hold one number for each row of the form.</summary>
         private int LaidOutRows => rows / Block.Size + 1;
 
+        private int LaidOutVectors { [MethodImpl(Jit.Inline)] get => (rows + V.Count - 1) / V.Count; }
+
         public override double LogUnseen(double logMean, double chance) => crossings.LogUnseen(logMean, chance);
 
         [MethodImpl(Jit.Kernel)]
@@ -72,8 +86,8 @@ internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJ
             V* divisors = scratch.Row<V>();
             V* logs = scratch.Row<V>();
             int* picked = scratch.Numbers<int>(sides);
-            T* below = scratch.Numbers<T>(LaidOutRows);
-            T* above = scratch.Numbers<T>(LaidOutRows);
+            V* below = (V*)scratch.Numbers<T>(LaidOutRows);
+            V* above = (V*)scratch.Numbers<T>(LaidOutRows);
             double logSum = 0;
             for (int turn = 0; turn < sides; turn++)
                 logSum = crossings.Draw(points, picked + turn * Block.Size, Block.Row(depths, turn), divisors, logs, scratch, turn, sides);
@@ -84,16 +98,13 @@ internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJ
                 LayOut(values, point, below, above);
                 double inverses = 0;
                 double counts = 0;
-                for (int turn = 0; turn < sides; turn++)
+                for (int turn = 0; turn < sides; turn += 2)
                 {
-                    int side = picked[turn * Block.Size + point];
-                    double depth = Block.Get(Block.Row(depths, turn), point);
-                    double gap = (Sides.IsUpper(side) ? depth : -depth) - Block.Get(Block.Row(values, Sides.RowOf(side)), point);
-
-                    // Rounding can put a point back on its own side.
-                    double count = Math.Max(1, Count(Sides.RowOf(side), gap, (V*)below, (V*)above));
-                    inverses += 1 / count;
-                    counts += count;
+                    Move first = MoveOf(picked[turn * Block.Size + point], Block.Row(depths, turn), values, point);
+                    Move second = MoveOf(picked[(turn + 1) * Block.Size + point], Block.Row(depths, turn + 1), values, point);
+                    var (ofFirst, ofSecond) = Count(first, second, below, above);
+                    inverses += 1 / ofFirst + 1 / ofSecond;
+                    counts += ofFirst + ofSecond;
                 }
                 weights[point] = inverses / sides;
                 if (meanCount is { } mean)
@@ -106,12 +117,21 @@ internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJ
         private static PanelMatrix<T> Ordered(Matrix entries, int[] order)
         {
             var ordered = new PanelMatrix<T>(order.Length, order.Length);
+            int[] places = order.Inverse();
             for (int i = 0; i < order.Length; i++)
             {
+                ReadOnlySpan<double> row = entries.Row(i);
                 for (int j = 0; j <= i; j++)
-                    ordered[i, j] = ordered[j, i] = Panel.Narrowed<T>(entries.Symmetric(order[i], order[j]));
+                    ordered[places[i], places[j]] = ordered[places[j], places[i]] = Panel.Narrowed<T>(row[j]);
             }
             return ordered;
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private static Move MoveOf(int side, V* depths, V* values, int point)
+        {
+            int row = Sides.RowOf(side);
+            return new(row, Sides.SignOf(side) * Block.Get(depths, point) - Block.Get(Block.Row(values, row), point));
         }
 
         [MethodImpl(Jit.Kernel)]
@@ -129,33 +149,40 @@ internal readonly record struct SharedUnion(Union Plan, Matrix Entries) : ILaneJ
 
         /// <summary>Writes how far each of one point's rows may move down and up, with a row in each lane.</summary>
         [MethodImpl(Jit.Kernel)]
-        private void LayOut(V* values, int point, T* below, T* above)
+        private void LayOut(V* values, int point, V* below, V* above)
         {
-            Interval[] limits = Limits;
-            for (int row = 0; row < limits.Length; row++)
+            int vectors = LaidOutVectors;
+            above[vectors - 1] = default;
+            for (int row = 0, count = rows; row < count; row++)
+                ((T*)above)[row] = ((T*)Block.Row(values, row))[point];
+            fixed (T* lower = &ends[0, 0], upper = &ends[1, 0])
             {
-                double value = Block.Get(Block.Row(values, row), point);
-                Block.Set((V*)below, row, limits[row].Lower - value);
-                Block.Set((V*)above, row, limits[row].Upper - value);
+                for (nint i = 0; i < vectors; i++)
+                    (below[i], above[i]) = (((V*)lower)[i] - above[i], ((V*)upper)[i] - above[i]);
             }
-            for (int row = limits.Length; row % V.Count != 0; row++)
-                below[row] = above[row] = T.Zero;
         }
 
+        /// <summary>The rows that are outside after each of two moves, which share their loads.</summary>
         [MethodImpl(Jit.Kernel)]
-        private double Count(int row, double gap, V* below, V* above)
+        private (double First, double Second) Count(Move first, Move second, V* below, V* above)
         {
-            V count = default;
-            V scale = V.Of(gap);
-            fixed (T* entries = &correlation[row, 0])
+            V ofFirst = default, ofSecond = default;
+            V firstGap = V.Of(first.Gap), secondGap = V.Of(second.Gap);
+            fixed (T* firstRow = &correlation[first.Row, 0], secondRow = &correlation[second.Row, 0])
             {
-                for (nint i = 0, vectors = (rows + V.Count - 1) / V.Count; i < vectors; i++)
+                for (nint i = 0, vectors = LaidOutVectors; i < vectors; i++)
                 {
-                    V move = ((V*)entries)[i] * scale;
-                    count += V.Of(1) & ((move < below[i]) | (move > above[i]));
+                    V least = below[i], most = above[i];
+                    ofFirst += Outside(((V*)firstRow)[i] * firstGap, least, most);
+                    ofSecond += Outside(((V*)secondRow)[i] * secondGap, least, most);
                 }
             }
-            return V.Sum(count);
+
+            // Rounding can put a point back on its own side.
+            return (Math.Max(1, V.Sum(ofFirst)), Math.Max(1, V.Sum(ofSecond)));
         }
+
+        [MethodImpl(Jit.Inline)]
+        private static V Outside(V change, V least, V most) => V.Of(1) & ((change < least) | (change > most));
     }
 }

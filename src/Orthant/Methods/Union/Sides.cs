@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Orthant.Methods;
 
 /// <summary>The half-spaces beyond each row's two limits, and ways to pick one in proportion to its probability.</summary>
@@ -12,17 +14,29 @@ internal sealed unsafe class Sides
     /// <summary>Keeps the log finite where no side has any mass.</summary>
     private const double LeastTotal = 1e-30;
 
-    private readonly Interval[] limits;
-    private readonly double[] shifts;
+    /// <summary>With this many cells of the guide for each side, a pick seldom has to search at all. The second number bounds its memory.</summary>
+    private const int CellsPerSide = 8, MostCells = 1 << 20;
+
+    /// <summary>For each side, along its outward normal.</summary>
+    private readonly double[] limits, shifts;
 
     /// <summary>The share of the sum that the sides up to each one hold, at s = 1.</summary>
     private readonly double[] cumulative;
 
+    /// <summary>The first side that a uniform in each of some equal cells can pick. Their number is a power of two, so that edges are exact.</summary>
+    private readonly int[] guide;
+
     /// <summary>For rows whose limits are limits s - shifts.</summary>
     public Sides(Interval[] limits, double[] shifts)
     {
-        this.limits = limits;
-        this.shifts = shifts;
+        this.limits = new double[2 * limits.Length];
+        this.shifts = new double[2 * limits.Length];
+        for (int side = 0; side < Count; side++)
+        {
+            int row = RowOf(side);
+            this.limits[side] = IsUpper(side) ? limits[row].Upper : -limits[row].Lower;
+            this.shifts[side] = SignOf(side) * shifts[row];
+        }
         cumulative = LogMasses(1);
         LogSum = LogSpace.Sum(cumulative);
         double total = 0;
@@ -32,9 +46,12 @@ internal sealed unsafe class Sides
             entry = total;
         }
         Vectors.Scale(cumulative, 1 / total);
+        guide = new int[BitOperations.RoundUpToPowerOf2((uint)Math.Min(CellsPerSide * Count, MostCells))];
+        for (int cell = 1; cell < guide.Length; cell++)
+            guide[cell] = FirstToReach((double)cell / guide.Length, guide[cell - 1]);
     }
 
-    public int Count => cumulative.Length;
+    public int Count => limits.Length;
 
     /// <summary>Room for a vector for each side.</summary>
     public int ScratchRows => Count / VectorsPerRow + 1;
@@ -46,12 +63,15 @@ internal sealed unsafe class Sides
 
     public static bool IsUpper(int side) => (side & 1) == 1;
 
+    /// <summary>The direction of a side's outward normal, found without a branch to mispredict.</summary>
+    public static int SignOf(int side) => 2 * (side & 1) - 1;
+
     /// <summary>Where a side begins, along its outward normal.</summary>
-    public double Threshold(int side, double divisor) => Limit(side) * divisor - Shift(side);
+    public double Threshold(int side, double divisor) => limits[side] * divisor - shifts[side];
 
     public double[] LogMasses(double divisor)
     {
-        double[] logs = new double[2 * limits.Length];
+        double[] logs = new double[Count];
         for (int side = 0; side < logs.Length; side++)
             logs[side] = Gaussian.LogCdf(-Threshold(side, divisor));
         return logs;
@@ -62,7 +82,7 @@ internal sealed unsafe class Sides
     public void Pick(double* uniforms, int* picked)
     {
         for (int point = 0; point < Block.Size; point++)
-            picked[point] = Vectors.FirstAtLeast(cumulative, uniforms[point]);
+            picked[point] = FirstToReach(uniforms[point], guide[(int)(uniforms[point] * guide.Length)]);
     }
 
     /// <summary>Picks at each point's own s, and adds the log of the sum there. Takes <see cref="ScratchRows"/>.</summary>
@@ -75,8 +95,8 @@ internal sealed unsafe class Sides
             V peak = V.Of(V.IsSingle ? LostInSingle : LostInDouble);
             for (int side = 0; side < Count; side++)
             {
-                V log = double.IsFinite(Limit(side))
-                    ? NormalLanes.LogCdf(V.Fma(V.Of(-Limit(side)), divisors[i], V.Of(Shift(side))))
+                V log = double.IsFinite(limits[side])
+                    ? NormalLanes.LogCdf(V.Fma(V.Of(-limits[side]), divisors[i], V.Of(shifts[side])))
                     : V.Of(LogSpace.Zero);
                 masses[side] = log;
                 peak = V.Max(peak, log);
@@ -98,7 +118,12 @@ internal sealed unsafe class Sides
         }
     }
 
-    private double Limit(int side) => IsUpper(side) ? limits[RowOf(side)].Upper : -limits[RowOf(side)].Lower;
-
-    private double Shift(int side) => IsUpper(side) ? shifts[RowOf(side)] : -shifts[RowOf(side)];
+    /// <summary>The first side from one on whose share reaches a level, or else the last.</summary>
+    [MethodImpl(Jit.Inline)]
+    private int FirstToReach(double level, int side)
+    {
+        while (cumulative[side] < level && side < cumulative.Length - 1)
+            side++;
+        return side;
+    }
 }
