@@ -34,8 +34,9 @@ internal sealed class Lookahead
 {
     /// <summary>
     /// The share of each site's precision that is given up, since a proposal narrower than its target has heavy-tailed weights.
+    /// Where sites need propagating, the limits are strongly coupled and the tails heavier, so they give up more.
     /// </summary>
-    private const double Widening = 0.5;
+    private const double Widening = 0.3, CoupledWidening = 0.5;
 
     /// <summary>About the sweeps that the sites of a tall form take.</summary>
     private const double UsualSweeps = 6;
@@ -80,7 +81,8 @@ internal sealed class Lookahead
         bool isTall = steps.Rows > steps.Rank;
         if ((isTall || propagates) && !Array.TrueForAll(sites, each => each.Propagate(workers)))
             return isTall ? null : Fit(tilts, propagates: false, workers);
-        double[] precisions = Array.ConvertAll(sites[0].Precisions, precision => precision * (1 - Widening));
+        double kept = 1 - (isTall || propagates ? CoupledWidening : Widening);
+        double[] precisions = Array.ConvertAll(sites[0].Precisions, precision => precision * kept);
         if (sites[0].Factorise(precisions, workers) is not { } lower)
             return null;
 
@@ -104,11 +106,13 @@ internal sealed class Lookahead
         double[] origin = transposed.Times(slopes);
         Vectors.AddScaled(origin, -1, sites.Centre);
         lower.SolveInPlace(origin);
+        double[] pivots = Array.ConvertAll(Vectors.Indices(rank), k => lower[k, k]);
         var (roots, added) = TakeOutOwnSites(lower, origin, slopes);
 
         // Now y = lower' x - origin, so this gives the x at y = 0.
         lower.SolveTransposedInPlace(origin);
         double[] narrowing = [.. added.Zip(origin, (precision, x) => Math.Sqrt(precision) * x)];
+        double siteExponent = pivots.Zip(origin, (pivot, x) => Math.Pow(pivot * x, 2)).Sum();
         double[] offsets = transposed.TransposeTimes(origin);
         lower.SolveInPlace(solved, workers);
         Vectors.AddScaled(origin, 1, sites.Centre);
@@ -118,6 +122,7 @@ internal sealed class Lookahead
             Origin = origin,
             LogScale = -roots.Sum(Math.Log) - (Vectors.Dot(origin, origin) + Vectors.Dot(narrowing, narrowing)) / 2,
             Narrowing = narrowing,
+            SiteExponent = siteExponent,
             SitePull = rows > rank ? slopes.Select((slope, site) => Math.Abs(slope / steps.Pivots[rows - 1 - site])).Sum() : 0,
             TypicalLength = sites.SquaredLength is { } squared ? Math.Sqrt(squared) : null,
         };

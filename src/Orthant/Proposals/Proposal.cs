@@ -29,6 +29,9 @@ internal sealed record Proposal(
     /// <summary>The sum of the log-probability's absolute slopes in the rows' limits, where sites give it; otherwise 0.</summary>
     public double SitePull { get; init; }
 
+    /// <summary>The size of the sites' quadratic terms at y = 0, which must cancel in the log-scale; 0 without sites.</summary>
+    public double SiteExponent { get; init; }
+
     public static Proposal Plain(Staircase steps)
     {
         double[] zeros = new double[steps.Rows];

@@ -129,8 +129,8 @@ public class RealUseTests
     [Fact]
     public void TheAuditTurnsToDoublesWhereSinglesMoveTheWeights()
     {
-        var normal = MultivariateNormal.FromCovariance(Matrices.Of(4, 4, (i, j) => Math.Exp(-0.5 * Math.Pow((i - j) / 16.0, 2)) + (i == j ? 0.01 : 0)));
-        Region outside = Region.Box([], Matrices.Constant(4, 1)).Complement();
+        var normal = MultivariateNormal.FromCovariance(Matrices.Of(4, 4, (i, j) => Math.Exp(-0.5 * Math.Pow((i - j) / 16.0, 2)) + (i == j ? 0.03 : 0)));
+        Region outside = Region.Box([], Matrices.Constant(4, 1.5)).Complement();
         Estimate audited = normal.Probability(outside, new() { Method = ProbabilityMethod.Lookahead, RelativeTolerance = 1e-2, Explain = true });
         Expect.Agree(normal.Probability(outside, new() { Method = ProbabilityMethod.Quadrature }), audited);
         Assert.Contains("starts again in doubles", audited.Explanation, StringComparison.Ordinal);

@@ -35,7 +35,7 @@ public class HeavyAndFarTests
         Expect.Relative(0.6 * (5.0 / 3 - half * half), moments.Covariance[0, 1], 1e-12);
     }
 
-    [Theory, InlineData(1, 1e8), InlineData(4, 1e8), InlineData(4, 1e30)]
+    [Theory, InlineData(1, 1e8), InlineData(4, 1e5), InlineData(4, 1e6), InlineData(4, 1e8), InlineData(40, 1e5), InlineData(4, 1e30)]
     public void AFarTailIsExponential(int size, double depth)
     {
         var normal = MultivariateNormal.FromCovariance(Matrices.Equicorrelated(size, 0.5), Matrices.Constant(size, -depth));
@@ -44,6 +44,16 @@ public class HeavyAndFarTests
         Assert.True(moments.Converged);
         Assert.Equal(mean, moments.Mean[0], 1.5 * moments.MeanError[0]);
         Assert.Equal(mean * mean, moments.Covariance[0, 0], 1.5 * moments.CovarianceError[0, 0]);
+    }
+
+    /// <summary>The truth is the density at the corner over its slopes there, to about size^3 / depth^2.</summary>
+    [Theory, InlineData(4, 1e4), InlineData(4, 3e4), InlineData(4, 1e5), InlineData(7, 1e5), InlineData(40, 1e5), InlineData(4, 1e6)]
+    public void LookaheadOwnsUpToTheRoundingOfSharpSitesFarOut(int size, double depth)
+    {
+        var normal = MultivariateNormal.FromCovariance(Matrices.Equicorrelated(size, 0.5), Matrices.Constant(size, -depth));
+        double logTruth = normal.LogDensity(new double[size]) - size * Math.Log(depth / (1 + 0.5 * (size - 1)));
+        Estimate estimate = normal.Probability(Region.Box(new double[size], []), new() { Method = ProbabilityMethod.Lookahead });
+        Assert.InRange(Math.Abs(LogSpace.Expm1(estimate.LogProbability - logTruth)), 0, estimate.RelativeError.Value);
     }
 
     [Fact]

@@ -30,6 +30,7 @@ namespace Orthant.Methods;
 ///     F = e G^2 from a matrix, or e G |z| from a factor.
 ///
 /// In a thin polytope, Linear keeps little of each wall's pressure, so for a factor G is at least that of the sites.
+/// Sharp sites far from y = 0 have large terms there, which cancel only as far as their factor is exact. So F gains e SiteExponent.
 ///
 /// Approximations. With p[k] the sum of the chances that group k's rows are outside, each taken as normal with mean h and
 /// variance 1 + |a|^2, the coordinates whose limits bind number B = sum of min(1, SquaredDistance p[k]).
@@ -94,6 +95,7 @@ internal readonly struct RoundingBias
         // Rounding in the factorisation disturbs the correlations themselves, which near-singular problems amplify.
         double length = proposal.TypicalLength ?? 1 + Math.Sqrt(Math.Abs(proposal.LogScale)) + Vectors.Norm(path);
         double factorisation = LogSpace.Epsilon * (steps.IsFromFactor ? Math.Max(pull, proposal.SitePull) * length : pull * pull);
+        factorisation += LogSpace.Epsilon * proposal.SiteExponent;
 
         double unreachedTails = steps.Rank * 2 * PointSet.Resolution(isSingle: false);
         bool isFarAndUntilted = farthest > UntiltedReach && pull == 0;
