@@ -46,6 +46,8 @@ def test_threads_get_the_results_of_one():
 
 
 def test_ctrl_c_interrupts_a_long_call_which_has_released_the_gil():
+    # A shell's background job starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         DENSE.probability(upper=10, rel_tol=0, time_limit=10 * PATIENCE)
@@ -55,6 +57,7 @@ def test_ctrl_c_interrupts_a_long_call_which_has_released_the_gil():
 def test_the_hosts_signals_stay_as_they_were():
     script = """if True:
         import os, signal, orthant
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
         orthant.Normal(1).probability(upper=0)
         try:
